@@ -124,6 +124,15 @@ def _far(objective: Objective, best: Search) -> np.ndarray:
     return np.array(steps)
 
 
+def _nudges(objective: Objective, best: Search) -> np.ndarray:
+    """Steps in the unit cube that show above the solver's error, however narrow the range."""
+    whole_values = [
+        1 / np.log(high / low) if low > 0 else abs(best.estimates[name]) / (high - low)
+        for name, (low, high) in objective.ranges.items()
+    ]
+    return np.clip(2e-4 * np.array(whole_values), 1e-5, 0.25)
+
+
 def _is_idle(objective: Objective, best: Search, name: str) -> bool:
     centre, axis = objective.to_cube(best.estimates), list(objective.ranges).index(name)
     here = np.array(objective.expected(centre, best.dispersions))
@@ -148,10 +157,11 @@ def _along_ridges(objective: Objective, best: Search, active: list[str]) -> Iter
     squares = objective.loss == "squares"
     variances = one_standard_error(objective, best) if squares else means + means**2 / dispersions
     with suppress(ValueError):  # the model may be impossible nearby
-        inside, slopes = centre.clip(1e-5, 1 - 1e-5), np.empty((len(axes), len(means)))
-        for row, nudge in enumerate(1e-5 * np.eye(len(centre))[axes]):
+        nudges, slopes = _nudges(objective, best), np.empty((len(axes), len(means)))
+        inside = centre.clip(nudges, 1 - nudges)
+        for row, nudge in enumerate(np.diag(nudges)[axes]):
             up, down = (objective.expected(inside + x, best.dispersions) for x in (nudge, -nudge))
-            slopes[row] = (up[0] - down[0]) / 2e-5 / np.sqrt(variances)
+            slopes[row] = (up[0] - down[0]) / (2 * nudge.max()) / np.sqrt(variances)
         _, sizes, directions = np.linalg.svd(slopes.T, full_matrices=False)
         # Along a direction this weak, the slopes are the solver's own error.
         sizes = np.where(sizes > 1e-4 * sizes.max(), sizes, 1e-9)

@@ -142,11 +142,13 @@ def test_early_growth_cannot_separate_infection_from_recovery():
         fit_sir(noisy, starts=1)
 
 
-@pytest.mark.parametrize("limits", [(0, 1), (0.04, 0.06)])
-def test_a_ridge_is_found_whatever_the_ranges(limits):
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("limits", [(0, 1), (0.04, 0.06), (0.049, 0.051)])
+def test_a_ridge_is_found_whatever_the_ranges(limits, seed):
     a, b = sympy.symbols("a b")
+    ridge = {"parameters": RATES | {"gamma": a + b}, "estimate": {a: limits, b: limits}}
     with pytest.warns(UserWarning, match="equally well"):
-        fit_sir(parameters=RATES | {"gamma": a + b}, estimate={a: limits, b: limits}, starts=1)
+        fit_sir(**ridge, starts=1, seed=seed)
 
 
 def test_a_small_estimate_in_a_wide_range_is_not_at_its_bound():
