@@ -25,6 +25,7 @@ from epilib.display.style import BLACK, VERMILION, colour, plain
 LABEL_POINTS, NAME_POINTS = 13, 16
 WIDEST_LABEL = 1.15  # inches; a longer rate moves to a numbered key below the diagram
 ROW_GAP = 1.15
+_PARSER = MathTextParser("path")  # it remembers what it has parsed
 
 
 def diagram(
@@ -137,7 +138,7 @@ def _math(expression: sympy.Expr, model: System) -> str:
 
 def _measure(text: str, points: float) -> np.ndarray:
     font = FontProperties(size=points, math_fontfamily="cm")
-    box: Any = MathTextParser("path").parse(text, dpi=72, prop=font)
+    box: Any = _PARSER.parse(text, dpi=72, prop=font)
     return np.array([box.width, box.height]) / 72
 
 

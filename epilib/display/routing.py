@@ -13,19 +13,25 @@ _DEPARTURES = ((0, -1), (1, 0), (0, 1), (1, -1), (1, 1), (-1, -1), (-1, 1), (-1,
 
 @dataclass(frozen=True)
 class Rectangle:
-    """A box or a label."""
+    """A box or a label; or several, whose arrays have further axes in front."""
 
     centre: np.ndarray
     size: np.ndarray
 
     def covers(self, points: np.ndarray, margin: float = 0) -> np.ndarray:
         """Which of the points lie inside."""
-        return (np.abs(points - self.centre) < self.size / 2 + margin).all(axis=-1)
+        inside = np.abs(points - self.centre) < self.size / 2 + margin
+        return inside[..., 0] & inside[..., 1]
 
-    def overlaps(self, other: "Rectangle", margin: float = 0) -> bool:
+    def overlaps(self, other: "Rectangle", margin: float = 0) -> np.ndarray:
         """Whether the two come within `margin` of each other."""
-        reach = (self.size + other.size) / 2 + margin
-        return bool((np.abs(self.centre - other.centre) < reach).all())
+        return Rectangle(self.centre, self.size + other.size).covers(other.centre, margin)
+
+
+def _stacked(rectangles: list[Rectangle]) -> Rectangle:
+    """Several as one, so that its methods give a row for each."""
+    centres, sizes = [x.centre for x in rectangles], [x.size for x in rectangles]
+    return Rectangle(np.reshape(centres, (-1, 1, 2)), np.reshape(sizes, (-1, 1, 2)))
 
 
 def route(
@@ -39,8 +45,8 @@ def route(
     for _ in range(3):  # arrows and labels take turns to get out of each other's way
         for index in shortest_first:
             others = [path for other, path in chosen.items() if other != index]
-            solid = [box for name, box in boxes.items() if name not in ends[index]]
-            text = labels[:index] + labels[index + 1 :]
+            solid = _stacked([box for name, box in boxes.items() if name not in ends[index]])
+            text = _stacked(labels[:index] + labels[index + 1 :])
             costs = [_arrow_cost(path, solid, others, text) for path in options[index]]
             chosen[index] = options[index][int(np.argmin(costs + np.arange(len(costs))))]
         paths = [chosen[index] for index in range(len(ends))]
@@ -56,15 +62,15 @@ def _place_labels(
         taken = boxes + [label for other, label in labels.items() if other != index]
         others = np.concatenate([np.empty((0, 2)), *paths[:index], *paths[index + 1 :]])
         places = _places(paths[index], sizes[index])
-        costs = [
-            0.4 * rank
-            + 100 * sum(place.overlaps(other, 0.03) for other in taken)
-            + 10 * place.covers(paths[index]).sum()
-            + 10 * place.covers(others, 0.03).sum()
+        each = _stacked(places)
+        costs = (
+            0.4 * np.arange(len(places))
+            + 100 * sum(each.overlaps(other, 0.03)[:, 0] for other in taken)
+            + 10 * each.covers(paths[index]).sum(axis=1)
+            + 10 * each.covers(others, 0.03).sum(axis=1)
             # Near enough to seem another arrow's label.
-            + sum(3 * place.covers(others, margin).any() for margin in (0.12, 0.2))
-            for rank, place in enumerate(places)
-        ]
+            + sum(3 * each.covers(others, margin).any(axis=1) for margin in (0.12, 0.2))
+        )
         labels[index] = places[int(np.argmin(costs))]
     return [labels[index] for index in range(len(paths))]
 
@@ -98,13 +104,15 @@ def _stub(box: Rectangle, way: np.ndarray) -> np.ndarray:
 
 
 def _arrow_cost(
-    path: np.ndarray, boxes: list[Rectangle], others: list[np.ndarray], labels: list[Rectangle]
+    path: np.ndarray, boxes: Rectangle, others: list[np.ndarray], labels: Rectangle
 ) -> float:
-    cost = sum(60 * box.covers(path, 0.03).any() + box.covers(path, 0.14).sum() for box in boxes)
-    cost += sum(0.7 * label.covers(path, 0.03).sum() for label in labels)
-    for other in others:
-        gaps = cdist(path[::-2], other[::-2]).min(axis=1)  # from the head backwards
-        cost += 1.4 * (gaps < 0.09).sum() + 5 * (gaps[0] < 0.08)
+    cost = 60 * boxes.covers(path, 0.03).any(axis=1).sum() + boxes.covers(path, 0.14).sum()
+    cost += 0.7 * labels.covers(path, 0.03).sum()
+    if others:
+        points = [other[::-2] for other in others]  # from the head backwards
+        firsts = np.cumsum([0, *map(len, points[:-1])])
+        gaps = np.minimum.reduceat(cdist(path[::-2], np.concatenate(points)), firsts, axis=1)
+        cost += 1.4 * (gaps < 0.09).sum() + 5 * (gaps[0] < 0.08).sum()
     return float(cost)
 
 
