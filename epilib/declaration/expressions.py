@@ -54,6 +54,8 @@ def symbols_in(*values: Any) -> set[sympy.Symbol]:
     """The symbols in any of the values, or in their entries; plain numbers have none."""
     found: set[sympy.Symbol] = set()
     for value in values:
+        if type(value) is float:  # by far the most common
+            continue
         if isinstance(value, sympy.Expr):
             found |= _symbols_of(value)
         elif isinstance(value, dict):
@@ -72,6 +74,8 @@ def _symbols_of(expression: sympy.Expr) -> frozenset[sympy.Symbol]:
 
 def names_in(*values: Any) -> set[str]:
     """The names of the symbols in any of the values."""
+    if len(values) == 1 and type(values[0]) in (float, int):
+        return set()
     return {symbol.name for symbol in symbols_in(*values)}
 
 
@@ -83,16 +87,29 @@ def rename(expression: sympy.Expr, new_names: dict[str, str]) -> sympy.Expr:
 
 
 @lru_cache(maxsize=1024)
-def to_function(expressions: tuple[sympy.Expr, ...], names: tuple[str, ...]) -> Callable[..., Any]:
-    """A function that takes a value for each name and returns a list, one per expression."""
+def to_function(
+    expressions: tuple[sympy.Expr, ...], names: tuple[str, ...], matrix: Any = None
+) -> Callable[..., Any]:
+    """A function that takes a value for each name and returns a list, one per expression.
+
+    Given a `matrix` of whole numbers, as a tuple of rows, it returns the matrix times that list.
+    """
     safe = {name: f"arg{index}" for index, name in enumerate(names)}
     return sympy.lambdify(
         [sympy.Symbol(name) for name in safe.values()],
         [rename(expression, safe) for expression in expressions],
         modules=[_CONDITIONS, "scipy", "numpy"],
-        cse=True,
+        cse=True if matrix is None else partial(_multiplied, matrix),
         docstring_limit=0,
     )
+
+
+def _multiplied(matrix: Any, expressions: list[sympy.Expr]) -> tuple[list[Any], list[sympy.Expr]]:
+    """The assignments that work out each expression once, and the product's entries."""
+    steps, values = sympy.cse(expressions)
+    terms = sympy.symbols(f"term:{len(values)}")
+    sums = [sympy.Add(*(x * terms[j] for j, x in enumerate(row) if x)) for row in matrix]
+    return [*steps, *zip(terms, values, strict=True)], sums
 
 
 def evaluate(expressions: Iterable[sympy.Expr], values: dict[str, Any]) -> list[Any]:

@@ -126,10 +126,7 @@ class Objective:
 
     def expected(self, point: np.ndarray, dispersions: Any) -> tuple[np.ndarray, np.ndarray]:
         """The mean and the dispersion of each of `counts`."""
-        curves = self.curves(self.from_cube(point), self.series)
-        means, given = np.hstack(
-            [rows[:, x.seen] for rows, x in zip(curves, self.series, strict=True)]
-        )
+        means, given = self._observed_curves(tuple(point))
         for row in np.flatnonzero(~np.isfinite(means) | ((means < 0) & (self.loss != "squares"))):
             observed = self.series[self.owners[row]]
             place = np.flatnonzero(observed.seen)[
@@ -143,6 +140,19 @@ class Objective:
         return means + SMALLEST_MEAN * (self.loss != "squares"), np.where(
             np.isnan(given), free, given
         )
+
+    def _observed_curves(self, point: tuple[float, ...]) -> np.ndarray:
+        """A search's next turn begins with the curve and slopes on which the last one ended."""
+        if point not in self._recent:
+            curves = zip(self.curves(self.from_cube(point), self.series), self.series, strict=True)
+            self._recent[point] = np.hstack([rows[:, x.seen] for rows, x in curves])
+            if len(self._recent) > 2 * len(point) + 4:
+                del self._recent[next(iter(self._recent))]
+        return self._recent[point]
+
+    @cached_property
+    def _recent(self) -> dict[tuple[float, ...], np.ndarray]:
+        return {}
 
     def misfit(self, means: np.ndarray, dispersions: np.ndarray) -> float:
         """The sum of squares, or minus the log-likelihood."""

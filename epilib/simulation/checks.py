@@ -68,7 +68,7 @@ def refuse_impossible(model: System, values: Mapping[str, Any], unit: float) -> 
 
 def _first_negative(model: System, values: Any, times: np.ndarray, unit: float) -> str | None:
     """The day, and the group if they differ."""
-    if np.min(values) >= 0:
+    if np.minimum.reduce(values, axis=None) >= 0:
         return None
     below = values < -ROUNDING * max(unit, np.max(np.abs(values)))
     below = np.broadcast_to(below, np.broadcast_shapes(np.shape(below), times.shape))

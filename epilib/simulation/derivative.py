@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, NoReturn
 
 import numpy as np
@@ -13,38 +13,65 @@ from epilib.declaration.system import System, net_change
 from epilib.declaration.timeline import as_arrays
 from epilib.simulation.checks import refuse_undefined_rates
 
-Derivative = Callable[[float, np.ndarray], np.ndarray]
+Derivative = Callable[[float, np.ndarray], Any]
 
 
 def derivative_of(model: System, changes: np.ndarray, parameters: dict[str, Any]) -> Derivative:
-    """`changes` turns flow rates into derivatives. A parameter is a value or a function of time."""
-    size, width, floor = len(model.compartments), model.strata.width, model.strata.floor
-    rates, names = rates_of(model, parameters), [c.name for c in model.compartments]
+    """`changes` turns flow rates into derivatives. A parameter is a value or a function of time.
 
-    def refuse(time: float, counts: Any) -> NoReturn:
-        now = {name: x(time) if callable(x) else x for name, x in parameters.items()}
-        refuse_undefined_rates(model, now | dict(zip(names, counts, strict=True)))
+    A compartment that rounding has made negative counts as empty, or it could seed an epidemic of
+    negative people.
+    """
+    return (_in_many_groups if model.groups else _in_one_group)(model, changes, parameters)
 
-    # Both versions count a compartment that rounding has made negative as empty, or it could
-    # seed an epidemic of negative people.
-    def one_group(time: float, state: np.ndarray) -> np.ndarray:
-        counts = [0.0 if count < 0 else count for count in state.tolist()[:size]]
+
+def _in_one_group(model: System, changes: np.ndarray, parameters: dict[str, Any]) -> Derivative:
+    """With so few numbers, plain Python is quicker than NumPy."""
+    moving = {x.name: parameters[x.name] for x in model.parameters if callable(parameters[x.name])}
+    steady = {x.name: parameters[x.name] for x in model.parameters if x.name not in moving}
+    compartments = [x.name for x in model.compartments]
+    counters = [f"(counter {number})" for number in range(len(changes) - len(compartments))]
+    names = (*steady, TIME, *compartments, *counters, *moving)
+    matrix = tuple(map(tuple, changes.astype(int).tolist()))
+    change_at = partial(to_function(model.strata.rates, names, matrix), *steady.values())
+    functions = list(moving.values())
+
+    def derivative(time: float, state: np.ndarray) -> list[float]:
+        values = state.tolist()
+        if min(values) < 0:
+            values = [0.0 if count < 0 else count for count in values]
+        for function in functions:
+            values.append(function(time))
         try:
-            flows = rates(time, counts)
-            if math.isfinite(sum(flows)):
-                return changes.dot(flows)
+            change = change_at(time, *values)
+            if math.isfinite(sum(change)):
+                return change
         except (ZeroDivisionError, OverflowError, TypeError):
             pass
-        refuse(time, counts)
+        _refuse(model, parameters, time, values[: len(compartments)])
 
-    def many_groups(time: float, state: np.ndarray) -> np.ndarray:
-        counts = np.maximum(state, floor).reshape(-1, width)[:size]
-        change = net_change(model, changes, rates(time, counts)).ravel()
+    return derivative
+
+
+def _in_many_groups(model: System, changes: np.ndarray, parameters: dict[str, Any]) -> Derivative:
+    shape, rates = (len(model.compartments), model.strata.width), rates_of(model, parameters)
+    floor = np.full(math.prod(shape), model.strata.floor)
+    net = partial(net_change, model, changes) if model.strata.moves else changes.dot
+
+    def derivative(time: float, state: np.ndarray) -> np.ndarray:
+        counts = np.maximum(state[: len(floor)], floor).reshape(shape)
+        change = net(rates(time, counts)).ravel()
         if not math.isfinite(change.dot(change)):
-            refuse(time, counts)
+            _refuse(model, parameters, time, counts)
         return change
 
-    return many_groups if model.groups else one_group
+    return derivative
+
+
+def _refuse(model: System, parameters: dict[str, Any], time: float, counts: Any) -> NoReturn:
+    now = {name: x(time) if callable(x) else x for name, x in parameters.items()}
+    names = [compartment.name for compartment in model.compartments]
+    refuse_undefined_rates(model, now | dict(zip(names, counts, strict=True)))
 
 
 def rates_of(model: System, parameters: dict[str, Any]) -> Callable[[float, Any], Any]:

@@ -107,8 +107,10 @@ def solve(problem: Problem, counted: Sequence[Any], feedback: Feedback | None = 
     times = problem.grid(edges)
     states = np.zeros((len(times), len(changes), width))
     states[0, :size] = problem.state
-    columns = problem.columns(problem.names, [width] * size) if feedback else None
-    every_day = row_labels(np.arange(times[-1] + 1 if feedback else 0), problem.start)
+    if feedback:
+        columns = problem.columns(problem.names, [width] * size)
+        every_day = row_labels(np.arange(times[-1] + 1), problem.start)
+        whole_days = np.flatnonzero(times % 1 == 0)
 
     def apply_pulses(row: int) -> None:
         for jump in problem.jumps_on(times[row]):
@@ -118,7 +120,7 @@ def solve(problem: Problem, counted: Sequence[Any], feedback: Feedback | None = 
     for first, last in pairwise(np.searchsorted(times, edges)):
         day = times[first]
         if feedback and day in reviews:
-            past = states[np.flatnonzero(times[: first + 1] % 1 == 0), :size]  # a copy
+            past = states[whole_days[: int(day) + 1], :size]  # a copy
             index = every_day[: len(past)]
             history = pd.DataFrame(past.reshape(len(past), -1), index, columns, copy=False)
             _review(feedback, timeline, int(day), history)
