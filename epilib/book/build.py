@@ -7,7 +7,7 @@ import sys
 from importlib.util import find_spec
 from pathlib import Path
 
-from epilib.book.colab import repository
+from epilib.book.repository import repository
 
 # jsonschema would spend seconds loading this optional grammar, which no build uses.
 _JUPYTER_BOOK = """import sys

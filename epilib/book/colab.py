@@ -1,27 +1,18 @@
 """Notebooks that stand alone, for Google Colab. It opens them only from a branch on GitHub."""
 
-import os
 import posixpath
-import re
 import shutil
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote, unquote
+from urllib.parse import unquote
 
 import nbformat
 from nbformat.v4 import new_code_cell
 
 from epilib.book.links import rewrite_links
 from epilib.book.notebooks import files_beside, visible_files
+from epilib.book.repository import Repository
 
-SETTING = "EPILIB_REPOSITORY"
-BRANCH = "notebooks"
-_ADDRESS = re.compile(
-    r"(?:https://github\.com/|git@github\.com:)?(?P<owner>[A-Za-z0-9][\w-]*)/"
-    r"(?P<name>(?!\.\.?(?:\.git)?/?$)[\w.-]+?)(?:\.git)?/?",
-    re.ASCII,
-)
 _INSTALL = """\
 # Run this cell first. It installs the book's library if need be, as it is on Colab.
 from importlib.util import find_spec
@@ -42,32 +33,6 @@ for name in {names!r}:
         Path(name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(book_sources() / {folder!r} / name, name)\
 """
-
-
-@dataclass(frozen=True)
-class Repository:
-    """A public repository on GitHub that holds the whole project."""
-
-    owner: str
-    name: str
-
-    def address_of(self, file: str) -> str:
-        """Where a published file opens: a notebook in Colab, and anything else on GitHub."""
-        site = "colab.research.google.com/github" if file.endswith(".ipynb") else "github.com"
-        return f"https://{site}/{self.owner}/{self.name}/blob/{BRANCH}/{quote(file)}"
-
-
-def repository() -> Repository | None:
-    """The repository that the setting names, if it names one."""
-    if not (address := os.environ.get(SETTING, "").strip()):
-        return None
-    if not (match := _ADDRESS.fullmatch(address)):
-        # The address is not repeated, as it might hold a password.
-        raise ValueError(
-            f"{SETTING} is not the address of a repository on GitHub, the only place from which "
-            "Colab opens a notebook. Write it as https://github.com/OWNER/NAME, or unset it."
-        )
-    return Repository(match["owner"], match["name"])
 
 
 def standalone(root: Path, path: Path, home: Repository) -> Any:

@@ -11,6 +11,7 @@ from epilib.book import results
 from epilib.book.markup import stored_outputs_notice
 from epilib.book.notebooks import missing_data
 from epilib.book.runner import run_side_by_side
+from epilib.book.schemes import schemes_for
 
 logger = logging.getLogger(__name__)
 
@@ -21,6 +22,14 @@ class Execution:
     def __init__(self, library: str) -> None:
         self.library = library
         self.notebooks: dict[str, Any] = {}
+        self._schemes: dict[str, Any] = {}
+
+    def schemes(self, app: Sphinx, name: str, notebook: Any) -> dict[str, Any]:
+        """How a notebook's exercises are marked."""
+        if name not in self._schemes:
+            path, kept = Path(app.env.doc2path(name)), _kept(app, f"{name}.keys")
+            self._schemes[name] = schemes_for(path, notebook, self.library, kept)
+        return self._schemes[name]
 
     def run(self, app: Sphinx, env: Any, *_: Any) -> list[str]:
         """Run what has changed, and tell Sphinx which pages have new outputs."""
@@ -60,6 +69,7 @@ class Execution:
             else:
                 _say(outcome.path, f"ran in {outcome.seconds:.0f} s")
                 results.save(_kept(app, name), keys[name], self.notebooks[name])
+                self.schemes(app, name, self.notebooks[name])  # while the others run
 
         shown = {name: (key, versions[name]) for name, key in keys.items()}
         before, env.epilib_shown = getattr(env, "epilib_shown", {}), shown

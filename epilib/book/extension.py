@@ -1,8 +1,9 @@
 """The book's Sphinx extension."""
 
 import os
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +11,11 @@ import nbformat
 from sphinx.application import Sphinx
 
 from epilib.book import generated, launch, marker, redirects
-from epilib.book.colab import repository
 from epilib.book.execution import Execution
 from epilib.book.markup import dress, dress_page, with_progress
 from epilib.book.notebooks import chapters, missing_data
+from epilib.book.repository import repository
 from epilib.book.results import library_state
-from epilib.book.schemes import schemes_for
 from epilib.common.progress import QUIET
 from epilib.display.widget import page_script, static
 
@@ -29,10 +29,10 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.add_config_value("epilib_repository", str(repository()), "html")
     app.connect("builder-inited", _add_static_files)
     app.connect("builder-inited", marker.link_files)
+    ledger = cache(lambda: ThreadPoolExecutor(1).submit(generated.ledger_in_a_process, os.environ))
+    app.connect("env-get-outdated", partial(_start_ledger, ledger))
     app.connect("env-get-outdated", execution.run)
-    ledgers: dict[str, Future[str]] = {}
-    app.connect("env-before-read-docs", partial(_start_ledgers, ledgers))
-    app.connect("source-read", partial(_prepare_source, execution, ledgers))
+    app.connect("source-read", partial(_prepare_source, execution, ledger))
     app.connect("env-updated", marker.write_files)
     app.connect("html-page-context", marker.guard_storage)
     app.connect("html-page-context", _drop_unused_scripts, priority=900)
@@ -58,26 +58,30 @@ def _add_static_files(app: Sphinx) -> None:
     app.add_css_file("epilib.css", priority=900)
 
 
-def _start_ledgers(ledgers: dict[str, Any], app: Sphinx, env: Any, docnames: list[str]) -> None:
-    """Sphinx reads on one core, so the ledger is worked out on another, and its page comes last."""
-    for name in docnames:
-        path = Path(env.doc2path(name))
+def _start_ledger(
+    ledger: Callable[[], Future[str]], app: Sphinx, env: Any, added: Any, changed: Any, _: Any
+) -> list[str]:
+    """If a page will need the ledger, have it worked out while the chapters run."""
+    for path in (Path(env.doc2path(name)) for name in (*added, *changed)):
         if path.suffix == ".md" and generated.has_ledger(path.read_text(encoding="utf-8")):
-            ledgers[name] = ThreadPoolExecutor(1).submit(generated.ledger_in_a_process, os.environ)
-    docnames.sort(key=ledgers.__contains__)
+            ledger()
+    return []
 
 
 def _prepare_source(
-    execution: Execution, ledgers: dict[str, Any], app: Sphinx, docname: str, source: list[str]
+    execution: Execution,
+    ledger: Callable[[], Future[str]],
+    app: Sphinx,
+    docname: str,
+    source: list[str],
 ) -> None:
     path, is_welcome = Path(app.env.doc2path(docname)), docname == app.config.root_doc
     if path.suffix != ".ipynb":
-        page = dress_page(generated.for_the_book(source[0], lambda: ledgers[docname].result()))
+        page = dress_page(generated.for_the_book(source[0], lambda: ledger().result()))
         source[0] = with_progress(page) if is_welcome and path.suffix == ".md" else page
         return
     notebook = execution.notebooks.get(docname) or nbformat.reads(source[0], as_version=4)
-    kept = Path(app.doctreedir).parent / ".results" / f"{docname}.keys.json"
-    schemes = schemes_for(path, notebook, execution.library, kept)
+    schemes = execution.schemes(app, docname, notebook)
     notebook.cells = dress(notebook.cells, Path(docname).name, schemes)
     source[0] = nbformat.writes(notebook)
 

@@ -10,7 +10,6 @@ from pathlib import Path
 
 from epilib.book import reference, welcome
 from epilib.common.files import write_atomically
-from epilib.ledger import report
 
 _MARKER = re.compile(
     r"^(?:<!--|%) generated: (?P<name>ledger|reference|explorer)\b[^\n]*"
@@ -33,7 +32,7 @@ def has_ledger(text: str) -> bool:
     return any(marker["name"] == "ledger" for marker in _MARKER.finditer(text))
 
 
-def for_the_book(text: str, ledger: Callable[[], str] = report.as_markdown) -> str:
+def for_the_book(text: str, ledger: Callable[[], str]) -> str:
     """A page with its generated text made afresh, in MyST."""
     makers = {"ledger": ledger, "reference": reference.as_markdown}
     makers["explorer"] = welcome.as_markdown

@@ -7,7 +7,8 @@ from typing import Any
 import nbformat
 from sphinx.application import Sphinx
 
-from epilib.book.colab import BRANCH, repository, standalone, write_branch
+from epilib.book.colab import standalone, write_branch
+from epilib.book.repository import BRANCH, repository
 
 
 def add_button(app: Sphinx, page: str, template: str, context: Any, doctree: Any) -> None:

@@ -3,6 +3,7 @@
 import atexit
 import os
 import re
+import sys
 import tempfile
 import time
 from collections.abc import Iterator, Mapping
@@ -16,6 +17,7 @@ from typing import Any
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 
+from epilib.book.warm_kernels import KernelServer
 from epilib.common.progress import QUIET
 
 # Each kernel has one core, and more threads would only take turns on it.
@@ -55,13 +57,24 @@ def run_side_by_side(notebooks: Mapping[Path, Any], timeout: int | None) -> Iter
         )
         for path in sorted(notebooks, key=lambda path: -usual_seconds(notebooks[path]))
     }
-    with ThreadPoolExecutor(cores()) as pool:
-        runs = [pool.submit(_run, path, client) for path, client in clients.items()]
+    environment = os.environ | {QUIET: "1"} | dict.fromkeys(_THREADS, "1")
+    with (
+        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch,
+        ThreadPoolExecutor(cores()) as pool,
+    ):
+        repays = sys.platform == "linux" and len(clients) > 2 * cores()
+        server = KernelServer(environment, scratch) if repays else None
+        runs = [
+            pool.submit(_run, path, client, environment, Path(scratch, f"{number}.log"), server)
+            for number, (path, client) in enumerate(clients.items())
+        ]
         try:
             for run in as_completed(runs):
                 yield run.result()
         finally:  # Ctrl-C does not reach a kernel, and one may be starting just now
             started = [run for run in runs if not run.cancel()]
+            if server:
+                server.stop()
             while wait(started, timeout=0.1).not_done:
                 for client in clients.values():
                     _kill(client)
@@ -72,17 +85,20 @@ def usual_seconds(notebook: Mapping[str, Any]) -> float:
     return notebook["metadata"].get("epilib", {}).get("seconds", inf)
 
 
-def _run(path: Path, client: NotebookClient) -> Outcome:
-    environment = os.environ | {QUIET: "1"} | dict.fromkeys(_THREADS, "1")
+def _run(
+    path: Path, client: NotebookClient, environment: Any, log: Path, server: KernelServer | None
+) -> Outcome:
     began, error = time.monotonic(), ""
-    with tempfile.TemporaryFile() as noise:
+    with log.open("ab") as noise:
         try:
+            if server:
+                server.offer(path, client)
+                began = time.monotonic()
             client.execute(env=environment, stdout=noise, stderr=noise)
         except CellExecutionError as failure:
             error = str(failure)
         except Exception as failure:  # the kernel is missing, dead or stuck, and may have said why
-            noise.seek(0)
-            last_words = noise.read()[-2000:].decode(errors="replace")
+            last_words = log.read_bytes()[-2000:].decode(errors="replace")
             error = f"{type(failure).__name__}: {failure}\n{last_words}"
     atexit.unregister(client._cleanup_kernel)  # left behind if the kernel died as it started
     client.nb.metadata.pop("widgets", None)

@@ -3,7 +3,8 @@ import pytest
 from IPython.core.inputtransformer2 import TransformerManager
 
 from epilib.book.build import build
-from epilib.book.colab import SETTING, Repository, repository, standalone
+from epilib.book.colab import standalone
+from epilib.book.repository import SETTING, Repository, repository
 from tests.book.scratch import write_book, write_notebook
 
 HOME = Repository("a-school", "epi.book")

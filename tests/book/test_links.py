@@ -88,4 +88,4 @@ def test_storing_generated_text_keeps_the_rest_of_the_page(marker, tmp_path):
     assert prose(path) == stored
     assert stored.startswith("# Mine\n") and stored.endswith("\nAlso mine.\n")
     assert "- `Flow(" in stored
-    assert generated.for_the_book(stored) == generated.for_the_book(original)
+    assert generated.for_the_book(stored, str) == generated.for_the_book(original, str)
