@@ -1,8 +1,10 @@
 """How Numba is asked to compile, so that it takes seconds and is done only once."""
 
+import gc
 import hashlib
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +14,7 @@ from epilib.common.files import cache_folder
 
 # No compiled function makes an array, so none needs reference counts, which are slow to compile.
 _OPTIONS: Any = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
+_OPTIONS["no_rewrites"] = True  # they are for arithmetic on whole arrays
 _OPTIONS["fastmath"] = {"contract"}  # only a × b + c in one operation
 _SOURCES = ("compiling", "series", "samplers", "alias", "chain", "program", "kernel")
 
@@ -37,4 +40,16 @@ def kept_on_disk(dispatcher: Any, sources: str) -> Any:
     with suppress(RuntimeError):  # there is nowhere to write
         dispatcher.enable_caching()
     settings["CACHE_DIR"] = usual
+    dispatcher.compile = partial(_without_collecting, dispatcher.compile)
     return dispatcher
+
+
+def _without_collecting(compile_for: Callable[[Any], Any], signature: Any) -> Any:
+    """Looking for garbage, among all of SymPy and pandas, would take a seventh of the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        return compile_for(signature)
+    finally:
+        if was_on:
+            gc.enable()
