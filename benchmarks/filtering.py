@@ -19,7 +19,7 @@ from epilib.common.progress import silenced
 from epilib.inference import if2, particle_filter
 from epilib.models import county
 
-PARTICLES, PASSES, REPEATS = 3000, 4, 5
+PARTICLES, PASSES, REPEATS = 3000, 4, 7
 ORDER = 0  # of pypomp's approximate binomials: its fastest setting, where 2 is its default
 VALUES = next(fit.values for fit in stored_fits() if fit.place == "Bergen")
 INPUTS: Any = county.setup("Bergen", VALUES) | {"reports": county.REPORTS}

@@ -56,7 +56,7 @@ def store(path: Path) -> None:
 def ledger_in_a_process(environment: Mapping[str, str]) -> str:
     """The ledger's text, worked out by another Python with these variables."""
     code = "from epilib.ledger.report import as_markdown; print(as_markdown())"
-    environment = {**environment, "PYTHONIOENCODING": "utf-8"}
+    environment = {**environment, "PYTHONIOENCODING": "utf-8", "OMP_NUM_THREADS": "1"}
     done = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True)
     if done.returncode:
         raise ValueError(f"The ledger failed.\n{done.stderr.decode(errors='replace')}")

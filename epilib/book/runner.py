@@ -19,6 +19,7 @@ from nbclient.exceptions import CellExecutionError
 
 from epilib.book.warm_kernels import KernelServer
 from epilib.common.progress import QUIET
+from epilib.common.threads import available_cores
 
 # Each kernel has one core, and more threads would only take turns on it.
 _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
@@ -32,12 +33,6 @@ class Outcome:
     path: Path
     seconds: float
     error: str
-
-
-def cores() -> int:
-    """The cores that this process may use."""
-    affinity = getattr(os, "sched_getaffinity", None)
-    return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
 def run_side_by_side(notebooks: Mapping[Path, Any], timeout: int | None) -> Iterator[Outcome]:
@@ -60,9 +55,9 @@ def run_side_by_side(notebooks: Mapping[Path, Any], timeout: int | None) -> Iter
     environment = os.environ | {QUIET: "1"} | dict.fromkeys(_THREADS, "1")
     with (
         tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch,
-        ThreadPoolExecutor(cores()) as pool,
+        ThreadPoolExecutor(available_cores()) as pool,
     ):
-        repays = sys.platform == "linux" and len(clients) > 2 * cores()
+        repays = sys.platform == "linux" and len(clients) > 2 * available_cores()
         server = KernelServer(environment, scratch) if repays else None
         runs = [
             pool.submit(_run, path, client, environment, Path(scratch, f"{number}.log"), server)

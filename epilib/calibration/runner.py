@@ -16,8 +16,8 @@ from epilib.calibration.study import CountyFit, checksum, fit_one, fitted_series
 from epilib.calibration.workers import on_processes
 from epilib.common.inputs import as_whole_number, refuse_unknown
 from epilib.common.progress import progress
+from epilib.common.threads import available_cores
 from epilib.models.county import POPULATIONS
-from epilib.simulation.stochastic import available_cores
 
 MARKER = "settings.json"
 

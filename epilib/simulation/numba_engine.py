@@ -11,6 +11,7 @@ from epilib.common.threads import side_by_side
 from epilib.simulation import kernel
 from epilib.simulation.alias import alias_table
 from epilib.simulation.chain import Chain, refuse_too_many
+from epilib.simulation.lingering import Linger
 from epilib.simulation.program import Program
 from epilib.simulation.samplers import SCRATCH_ROWS, SPARE_LANES
 
@@ -30,7 +31,7 @@ class NumbaEngine:
         self.fixed = self._shared(program.fixed, 1)[0]
         self.varying = self._shared(program.varying, chain.first_steps[-1])
         self.model = lru_cache(maxsize=16)(self._model)
-        self.memory = [self._memory() for _ in range(threads)]
+        self.memory, self.linger = [self._memory() for _ in range(threads)], Linger()
 
     def twin(self, dice: np.random.Generator, threads: int) -> "NumbaEngine":
         """An engine that can run beside this one."""
@@ -94,7 +95,7 @@ class NumbaEngine:
             )
             for part in range(parts)
         ]
-        for fault in side_by_side(tasks):
+        for fault in side_by_side(tasks, self.linger):
             if fault >= 0:
                 register, group = divmod(fault, self.groups)
                 self.chain.refuse(self.program.drawn_for[register], stop, group)

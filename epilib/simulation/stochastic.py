@@ -1,6 +1,5 @@
 """Simulate a model in whole people, many times over."""
 
-import os
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any, Literal
@@ -9,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from epilib.common.inputs import Date, as_dice, as_whole_number, by_name, refuse_unknown
+from epilib.common.threads import usual_threads
 from epilib.declaration.pulse import Pulse
 from epilib.declaration.system import System
 from epilib.simulation.chain import Chain, build_chain
@@ -23,11 +23,6 @@ from epilib.simulation.problem import prepare, row_labels, wanted_times
 SMALL_JOB, DRAWS_PER_CALL = 2_500_000, 400
 
 
-def available_cores() -> int:
-    """The cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def start_engine(
     chain: Chain, dice: np.random.Generator, name: str, threads: int | None, *, small: bool = False
 ) -> Any:
@@ -36,7 +31,7 @@ def start_engine(
     warn_of_coarse_steps(chain)
     if name == "numpy":
         return NumpyEngine(chain, dice)
-    count = available_cores() if threads is None else as_whole_number(threads, "`threads`")
+    count = usual_threads() if threads is None else as_whole_number(threads, "`threads`")
     if not small and use_numba():
         from epilib.simulation.numba_engine import NumbaEngine
 

@@ -20,7 +20,7 @@ def read(*paths):
 
 
 def test_chapters_run_at_once_with_a_thread_each(tmp_path, monkeypatch):
-    monkeypatch.setattr(runner, "cores", lambda: 2)
+    monkeypatch.setattr(runner, "available_cores", lambda: 2)
     monkeypatch.setenv("OPENBLAS_NUM_THREADS", "8")
     both = read(
         *(write_notebook(tmp_path / f"{a}.ipynb", MEETING.format(a, b)) for a, b in ("ab", "ba"))
@@ -30,7 +30,7 @@ def test_chapters_run_at_once_with_a_thread_each(tmp_path, monkeypatch):
 
 
 def test_the_slowest_starts_first_and_a_dead_kernel_stops_no_other(tmp_path, monkeypatch):
-    monkeypatch.setattr(runner, "cores", lambda: 1)
+    monkeypatch.setattr(runner, "available_cores", lambda: 1)
     quick = write_notebook(tmp_path / "a.ipynb", "1", seconds=3)
     slow = write_notebook(tmp_path / "b.ipynb", "import os; os._exit(1)", seconds=90)
     first, second = runner.run_side_by_side(read(quick, slow), 60)
@@ -39,7 +39,7 @@ def test_the_slowest_starts_first_and_a_dead_kernel_stops_no_other(tmp_path, mon
 
 
 def test_stopping_early_leaves_no_kernel_running(tmp_path, monkeypatch):
-    monkeypatch.setattr(runner, "cores", lambda: 2)
+    monkeypatch.setattr(runner, "available_cores", lambda: 2)
     codes = ["1", "import time; time.sleep(600)", "import time; time.sleep(600)"]
     paths = [write_notebook(tmp_path / f"{i}.ipynb", code) for i, code in enumerate(codes)]
     before = set(psutil.Process().children())

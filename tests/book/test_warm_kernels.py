@@ -25,7 +25,7 @@ print(signal.getsignal(signal.SIGCHLD), subprocess.run(["false"]).returncode)
 
 @pytest.fixture(autouse=True)
 def one_core(monkeypatch):
-    monkeypatch.setattr(runner, "cores", lambda: 1)
+    monkeypatch.setattr(runner, "available_cores", lambda: 1)
 
 
 def run(folder, *codes):
