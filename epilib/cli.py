@@ -25,13 +25,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a Windows pipe may have no Greek
     options = _parser().parse_args(arguments)
+    atexit.register(gc.freeze)  # or Python spends a second tidying up before it exits
     try:
         options.run(options)
     except (ValueError, OSError) as error:
         print(f"epilib: {error}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
-        atexit.register(gc.freeze)  # or Python spends a second tidying up before it exits
         print("epilib: stopped. Run the same command again to carry on.", file=sys.stderr)
         return 130
     return 0

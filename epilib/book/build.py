@@ -9,9 +9,12 @@ from pathlib import Path
 
 from epilib.book.repository import repository
 
-# jsonschema would spend seconds loading this optional grammar, which no build uses.
-_JUPYTER_BOOK = """import sys
+# Seconds would go on an optional grammar of jsonschema's, which no build uses, and on looking for
+# garbage among the pages, both as they are read and at the end.
+_JUPYTER_BOOK = """import atexit, gc, sys
 sys.modules["rfc3987_syntax"] = None
+gc.set_threshold(100_000)
+atexit.register(gc.freeze)
 from jupyter_book.cli.main import main
 main()
 """

@@ -3,6 +3,7 @@
 A request is a line of JSON, and the reply is the kernel's process number. See `warm_kernels.py`.
 """
 
+import atexit
 import gc
 import json
 import os
@@ -23,7 +24,10 @@ from epilib.simulation.problem import prepare
 from epilib.simulation.stochastic import start_engine
 
 # Widgets and Matplotlib's inline backend attach themselves to a kernel, so must wait for one.
-LIBRARIES = ("matplotlib.pyplot", "scipy.stats", "ipykernel.debugger", "epilib.inference")
+LIBRARIES = (
+    *("matplotlib.pyplot", "scipy.stats", "sympy.physics.units", "ipykernel.debugger"),
+    *("epilib.calibration", "epilib.exercises", "epilib.ledger"),
+)
 
 
 def main() -> None:
@@ -41,7 +45,8 @@ def main() -> None:
         if not (kernel := os.fork()):
             os.close(replies)
             _become_a_kernel(server, **json.loads(line))
-            return
+            atexit._run_exitfuncs()
+            os._exit(0)  # the rest of an orderly exit would only take the libraries apart
         os.write(replies, b"%d\n" % kernel)
 
 

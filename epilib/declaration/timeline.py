@@ -87,9 +87,10 @@ class Timeline:
 
     def checked(self, name: str, value: Any, day: float) -> Any:
         """A parameter's value on a day, if it is finite and of a sign that it may have."""
-        if isinstance(value, float) and -1e-12 < value < math.inf:
-            return max(value, 0.0)  # rounding can take a ramp just below zero
-        if isinstance(value, np.ndarray) and value.dtype == float:
+        if isinstance(value, float) and 0 <= value < math.inf:  # the usual case, quickly
+            return value
+        if isinstance(value, float | np.ndarray) and np.result_type(value).kind == "f":
+            # Rounding can take a ramp just below zero.
             value = np.where((value < 0) & (value > -1e-12), 0.0, value)[()]
         return self.number(value, f"Parameter {name} on day {day:g}", signed=name in self.signed)
 

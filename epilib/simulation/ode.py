@@ -30,6 +30,8 @@ def integrate(
 
     The solver must land on each of `restarts`, so it cannot step over what happens there.
     """
+    if not restarts:
+        return _lsoda(derivative, state, times, unit, longest_step)
     every = np.union1d(times, restarts)
     states = np.empty((len(every), len(state)))
     states[0] = state

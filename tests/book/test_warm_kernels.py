@@ -6,6 +6,7 @@ import psutil
 import pytest
 
 from epilib.book import runner, warm_kernels
+from epilib.display.widget import WIDGET_VIEW
 from tests.book.scratch import write_notebook
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="Kernels are forked only on Linux")
@@ -54,6 +55,16 @@ def test_chapters_share_nothing_and_a_dead_one_stops_no_other(tmp_path):
     first, dead, second = run(tmp_path, draw, dying, draw)
     assert first[0].text != second[0].text and second[0].text.endswith("False\n")
     assert "Kernel died" in dead
+
+
+def test_a_forked_kernel_shows_widgets_and_closes_its_files(tmp_path):
+    sliders = "from epilib.book.welcome import explorer; explorer()"
+    unclosed = "file = open('result.txt', 'w'); file.write('kept')"
+    folder = "import tempfile; mine = tempfile.TemporaryDirectory(dir='.')"
+    (shown,), _, _ = run(tmp_path, sliders, unclosed, folder)
+    assert {"text/html", "image/png", WIDGET_VIEW} <= shown.data.keys()
+    assert (tmp_path / "result.txt").read_text() == "kept"
+    assert not [path for path in tmp_path.iterdir() if path.is_dir()]
 
 
 def test_a_notebook_that_steers_its_imports_gets_a_fresh_kernel(tmp_path):
