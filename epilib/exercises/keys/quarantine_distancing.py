@@ -37,7 +37,7 @@ def _leak() -> Key:
         entered.subs(then, 1) - entered.subs(then, s),
         "Multiply the equation by exp(θ_j Λ), integrate, and use s = exp(-Λ).",
         {"That is everyone who has entered S_q. Some have been infected since.": (1 - p) * (1 - s)},
-        asks="the share who are in S_q",
+        asks="the share who are susceptible and in quarantine",
     )
 
 

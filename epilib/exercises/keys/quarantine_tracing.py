@@ -50,7 +50,7 @@ def _break_even() -> Key:
             / (at_large + phi_u),
             "That is upside down.": at_large / isolated,
         },
-        asks="the value of η_h at which isolation makes no difference",
+        asks="the infectiousness in isolation at which it makes no difference",
     )
 
 
