@@ -88,7 +88,7 @@ def rename(expression: sympy.Expr, new_names: dict[str, str]) -> sympy.Expr:
 
 @lru_cache(maxsize=1024)
 def to_function(
-    expressions: tuple[sympy.Expr, ...], names: tuple[str, ...], matrix: Any = None
+    expressions: tuple[sympy.Expr, ...], names: tuple[Any, ...], matrix: Any = None
 ) -> Callable[..., Any]:
     """A function that takes a value for each name and returns a list, one per expression.
 

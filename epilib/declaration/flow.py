@@ -1,6 +1,7 @@
 """One arrow of a model's diagram."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass
 from functools import lru_cache
 from typing import Any
@@ -71,6 +72,7 @@ def unmarked_infections(flows: tuple[Flow, ...]) -> tuple[Flow, ...]:
         if not flow.infection and flow.source is not None and flow.target is not None:
             later = reached_from(flows, [flow.target], [flow.source])
             causes = sympy.numer(flow.rate)
-            if causes != 0 and causes.xreplace(dict.fromkeys(later, sympy.S.Zero)) == 0:
-                found.append(flow)
+            with suppress(ValueError, TypeError):  # SymPy cannot compare 1/0, as in Min(1, 1/R)
+                if causes != 0 and causes.xreplace(dict.fromkeys(later, sympy.S.Zero)) == 0:
+                    found.append(flow)
     return tuple(found)

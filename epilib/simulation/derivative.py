@@ -30,11 +30,10 @@ def _in_one_group(model: System, changes: np.ndarray, parameters: dict[str, Any]
     moving = {x.name: parameters[x.name] for x in model.parameters if callable(parameters[x.name])}
     steady = {x.name: parameters[x.name] for x in model.parameters if x.name not in moving}
     compartments = [x.name for x in model.compartments]
-    counters = [f"(counter {number})" for number in range(len(changes) - len(compartments))]
-    names = (*steady, TIME, *compartments, *counters, *moving)
+    names = (*steady, TIME, *compartments, *range(len(changes) - len(compartments)), *moving)
     matrix = tuple(map(tuple, changes.astype(int).tolist()))
-    change_at = partial(to_function(model.strata.rates, names, matrix), *steady.values())
-    functions = list(moving.values())
+    formula = to_function(model.strata.rates, names, matrix)  # no rate uses the numbered counters
+    change_at, functions = partial(formula, *steady.values()), list(moving.values())
 
     def derivative(time: float, state: np.ndarray) -> list[float]:
         values = state.tolist()
@@ -46,7 +45,11 @@ def _in_one_group(model: System, changes: np.ndarray, parameters: dict[str, Any]
             change = change_at(time, *values)
             if math.isfinite(sum(change)):
                 return change
-        except (ZeroDivisionError, OverflowError, TypeError):
+        except (ZeroDivisionError, OverflowError):  # NumPy can go on, as Min(1, 1/0) needs
+            change = formula(*np.array([*steady.values(), time, *values], dtype=float))
+            if math.isfinite(sum(change)):
+                return change
+        except TypeError:
             pass
         _refuse(model, parameters, time, values[: len(compartments)])
 
@@ -60,7 +63,7 @@ def _in_many_groups(model: System, changes: np.ndarray, parameters: dict[str, An
 
     def derivative(time: float, state: np.ndarray) -> np.ndarray:
         counts = np.maximum(state[: len(floor)], floor).reshape(shape)
-        change = net(rates(time, counts)).ravel()
+        change = net(rates(np.float64(time), counts)).ravel()
         if not math.isfinite(change.dot(change)):
             _refuse(model, parameters, time, counts)
         return change
@@ -70,6 +73,8 @@ def _in_many_groups(model: System, changes: np.ndarray, parameters: dict[str, An
 
 def _refuse(model: System, parameters: dict[str, Any], time: float, counts: Any) -> NoReturn:
     now = {name: x(time) if callable(x) else x for name, x in parameters.items()}
+    for name in (x for x in now if np.ndim(now[x]) and not model.groups):
+        raise ValueError(f"Parameter {name} gives {now[name]!r} on day {time:g}. Give one number.")
     names = [compartment.name for compartment in model.compartments]
     refuse_undefined_rates(model, now | dict(zip(names, counts, strict=True)))
 

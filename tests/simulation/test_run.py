@@ -4,10 +4,12 @@ import pytest
 import sympy
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.special import lambertw
+from scipy.special import expn, lambertw
 
-from epilib import Flow, Model, Schedule
-from tests.examples import RATES, SEIR, SIR, START, I, N, R, S, beta, k
+from epilib import ContactMatrix, Flow, Model, Schedule
+from tests.examples import RATES, SEIR, SIR, START, I, N, R, S, beta, k, t
+
+WAIT = sympy.Symbol("wait")
 
 
 def test_the_table_has_a_row_a_day_and_a_column_a_compartment():
@@ -105,3 +107,27 @@ def test_a_failed_solve_is_an_error():
     chattering = Model([Flow(None, S, 1), Flow(S, R, sympy.Piecewise((2, S > 5), (0, True)))])
     with pytest.raises(ValueError, match="solver failed after day"):
         chattering.simulate({}, {}, 50)
+
+
+@pytest.mark.parametrize("in_groups", [False, True])
+@pytest.mark.parametrize(
+    ("per_person", "total"),
+    [
+        (sympy.Piecewise((1 / WAIT, WAIT > 0), (0.1, True)), 1),
+        (sympy.Min(0.1, 1000 / R), 1),
+        (sympy.exp(-1 / t), 10 * expn(2, 0.1)),
+        (1 / (1 + (t / 1.5) ** 400), 1.5 * (np.pi / 400) / np.sin(np.pi / 400)),
+    ],
+)
+def test_a_rate_may_pass_through_infinity_on_the_way_to_its_value(per_person, total, in_groups):
+    model = Model([Flow(S, I, beta * S * I, infection=True), Flow(I, R, per_person * I)])
+    if in_groups:
+        model = model.stratify(ContactMatrix(np.eye(2), ["a", "b"], rows="person"), mixing=I)
+    values = {"beta": 0} | ({"wait": 0} if per_person.has(WAIT) else {})
+    left = model.simulate({"I": 100}, values, 10)["I"].iloc[-1]
+    assert np.ravel(left) == pytest.approx(100 * np.exp(-total), rel=1e-6)
+
+
+def test_a_function_that_gives_a_list_is_named():
+    with pytest.raises(ValueError, match=r"Parameter beta gives \[1, 2\]"):
+        SIR.simulate(START, RATES | {"beta": lambda day: [1, 2]}, 5)
