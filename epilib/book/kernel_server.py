@@ -3,7 +3,6 @@
 A request is a line of JSON, and the reply is the kernel's process number. See `warm_kernels.py`.
 """
 
-import atexit
 import gc
 import json
 import os
@@ -45,8 +44,7 @@ def main() -> None:
         if not (kernel := os.fork()):
             os.close(replies)
             _become_a_kernel(server, **json.loads(line))
-            atexit._run_exitfuncs()
-            os._exit(0)  # the rest of an orderly exit would only take the libraries apart
+            return
         os.write(replies, b"%d\n" % kernel)
 
 
@@ -68,6 +66,7 @@ def _become_a_kernel(server: int, arguments: list[str], folder: str, log: str) -
     sys.path[:] = [x for x in sys.path if Path(x) != Path.cwd()]
     os.chdir(folder)
     np.random.seed()  # noqa: NPY002
+    sympy.core.random.seed()
     pd.set_option("display.max_columns", 20)  # pandas took this for a terminal
     sys.argv[1:] = arguments
     IPKernelApp.launch_instance(parent_handle=server)

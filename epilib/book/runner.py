@@ -3,6 +3,7 @@
 import atexit
 import os
 import re
+import signal
 import sys
 import tempfile
 import time
@@ -46,7 +47,6 @@ def run_side_by_side(notebooks: Mapping[Path, Any], timeout: int | None) -> Iter
             timeout=timeout,
             startup_timeout=180,
             record_timing=False,
-            store_widget_state=False,
             coalesce_streams=True,
             resources={"metadata": {"path": str(path.parent)}},
         )
@@ -101,5 +101,7 @@ def _run(
 
 
 def _kill(client: Any) -> None:
+    with suppress(AttributeError, OSError, TypeError):  # what it has started, but not on Windows
+        os.killpg(client.km.provisioner.pgid, signal.SIGKILL)
     with suppress(AttributeError, OSError):  # it has not started, or has ended
         client.km.provisioner.process.kill()

@@ -21,7 +21,10 @@ from nbclient import NotebookClient
 
 from epilib.book.notebooks import code_cells, files_beside
 
-_STEERS_IMPORTS = re.compile(r"environ|putenv|%(env|set_env|pip|conda)|!pip|sys\.(path|modules)")
+# Code that would act differently once the libraries have been imported.
+_STEERS_IMPORTS = re.compile(
+    r"environ|putenv|%(env|set_env|pip|conda)|!pip|sys\.(path|modules)|logging|reset_option"
+)
 _SERVER = "epilib.book.kernel_server"
 _USUAL_KERNEL = ["-m", "ipykernel_launcher"]
 

@@ -1,5 +1,8 @@
+import sys
+
 import nbformat
 import psutil
+import pytest
 
 from epilib.book import results, runner
 from epilib.book.refresh import main, refresh
@@ -47,6 +50,27 @@ def test_stopping_early_leaves_no_kernel_running(tmp_path, monkeypatch):
     assert next(outcomes).path == paths[0]
     outcomes.close()
     assert set(psutil.Process().children()) <= before
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no process groups")
+def test_stopping_early_also_stops_what_a_notebook_started(tmp_path, monkeypatch):
+    monkeypatch.setattr(runner, "available_cores", lambda: 2)
+    starting = "import subprocess; subprocess.run('echo $$ > a; mv a pid; sleep 600', shell=True)"
+    waiting = "import os, time\nwhile not os.path.exists('pid'): time.sleep(0.05)"
+    paths = [write_notebook(tmp_path / f"{i}.ipynb", x) for i, x in enumerate([starting, waiting])]
+    outcomes = runner.run_side_by_side(read(*paths), 60)
+    next(outcomes)
+    child = psutil.Process(int((tmp_path / "pid").read_text()))
+    outcomes.close()
+    assert not child.is_running() or child.status() == psutil.STATUS_ZOMBIE
+
+
+def test_a_notebook_may_use_interact(tmp_path):
+    path = write_notebook(
+        tmp_path / "a.ipynb", "import ipywidgets; ipywidgets.interact(lambda x: print(x), x=3)"
+    )
+    assert refresh(path).startswith("refreshed")
+    assert "widgets" not in read(path)[path].metadata
 
 
 def test_a_refresh_loses_nothing(tmp_path, capsys):

@@ -50,16 +50,17 @@ def test_a_forked_kernel_is_set_up_as_a_fresh_one_is(tmp_path):
 
 
 def test_chapters_share_nothing_and_a_dead_one_stops_no_other(tmp_path):
-    draw = "import numpy as np; print(np.random.rand(), hasattr(np, 'mine')); np.mine = 1"
+    draw = "import numpy as np, sympy; print(np.random.rand(), sympy.randprime(1, 10**18))"
+    draw += "; print(hasattr(np, 'mine')); np.mine = 1"
     dying = "import os; os._exit(1)"
     first, dead, second = run(tmp_path, draw, dying, draw)
-    assert first[0].text != second[0].text and second[0].text.endswith("False\n")
+    assert set(first[0].text.split()) & set(second[0].text.split()) == {"False"}
     assert "Kernel died" in dead
 
 
 def test_a_forked_kernel_shows_widgets_and_closes_its_files(tmp_path):
     sliders = "from epilib.book.welcome import explorer; explorer()"
-    unclosed = "file = open('result.txt', 'w'); file.write('kept')"
+    unclosed = "import sys; sys.file = open('result.txt', 'w'); sys.file.write('kept')"
     folder = "import tempfile; mine = tempfile.TemporaryDirectory(dir='.')"
     (shown,), _, _ = run(tmp_path, sliders, unclosed, folder)
     assert {"text/html", "image/png", WIDGET_VIEW} <= shown.data.keys()
