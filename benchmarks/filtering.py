@@ -72,7 +72,7 @@ def cold() -> None:
     measures = {
         x: partial(from_empty_cache, "benchmarks.filtering", job) for x, job in jobs.items()
     }
-    report(f"{PASSES} passes from an empty cache", in_turn(measures, 3))
+    report(f"{PASSES} passes from an empty cache", in_turn(measures, REPEATS))
 
 
 def report(task: str, times: dict[str, np.ndarray]) -> None:
