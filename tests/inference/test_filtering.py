@@ -80,6 +80,12 @@ def test_threads_do_not_change_the_likelihood():
     assert tiny_filter(threads=1).log_likelihood == tiny_filter(threads=3).log_likelihood
 
 
+def test_threads_do_not_change_the_path_of_if2():
+    options = {"reports": REPORTS, "estimate": {"beta": "log"}, "particles": 3000, **TINY}
+    one, three = (if2(SIR, SEEN, iterations=3, seed=1, threads=n, **options) for n in (1, 3))
+    pd.testing.assert_frame_equal(one, three, check_exact=True)
+
+
 @given(weights=st.lists(st.integers(0, 9), min_size=1).filter(any), offset=st.floats(0, 0.999))
 def test_each_particle_gets_its_share_of_children_to_within_one(weights, offset):
     children = np.bincount(systematic_resample(np.cumsum(weights), offset), minlength=len(weights))
